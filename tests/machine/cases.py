@@ -1,14 +1,12 @@
 """Runs the programs that are built on tests/programs/cases.h, on Dogear and under qemu-i386."""
 
 import re
-import resource
 import signal
-import subprocess
 import tempfile
 from collections import namedtuple
 from pathlib import Path
 
-from harness import PROGRAMS, ROOT, dogear, figures
+from harness import PROGRAMS, ROOT, dogear, figures, on_linux
 
 SAMPLE = bytes(offset % 251 for offset in range(10000))
 
@@ -67,30 +65,22 @@ def outcomes(text):
 
 
 def qemu_i386(*command):
-    """The result has `out`, and `status` as a shell would give it."""
+    """Runs beside the sample file. The result also has its output as text, in `out`."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "sample").write_bytes(SAMPLE)
-        result = subprocess.run(
-            ["qemu-i386", *command],
-            cwd=folder,
-            input=b"",
-            capture_output=True,
-            timeout=120,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CORE, (0, 0)),
-        )
+        result = on_linux(*command, cwd=folder)
     result.out = result.stdout.decode(errors="replace")
-    result.status = result.returncode if result.returncode >= 0 else 128 - result.returncode
     return result
 
 
-def complaint(case, outcome, on_linux):
+def complaint(case, outcome, linux):
     if not outcome:
         return "was not reached"
     last_line = "last words" if case.status else "checks passed"
     if outcome.status != case.status or last_line not in outcome.output:
         return f"should end with {case.status}, but gave {outcome}"
-    if case.portable and outcome != on_linux:
-        return f"gave {outcome}, but qemu-i386 gave {on_linux}"
+    if case.portable and outcome != linux:
+        return f"gave {outcome}, but qemu-i386 gave {linux}"
     return None
 
 

@@ -138,7 +138,7 @@ MISTAKES = {
 @pytest.mark.parametrize("kind", MISTAKES)
 def test_a_fault_gets_one_line_and_the_status_that_linux_gives(kind):
     result = dogear("crash", kind)
-    assert result.returncode == qemu_i386(BUNDLED / "crash", kind).status > 128
+    assert result.returncode == qemu_i386(BUNDLED / "crash", kind).returncode > 128
     lines = result.log.splitlines()
     last = lines.pop()
     assert result.out == "" and "crash" in last and "crash" not in "".join(lines), result.log

@@ -2,16 +2,13 @@
 
 import functools
 import random
-import resource
-import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
-from harness import ROOT, dogear
+from harness import QEMU_USER, ROOT, dogear, on_linux
 
 GCC = "i686-linux-gnu-gcc"
-QEMU_USER = shutil.which("qemu-i386")
 CPU_FOR = {"uclibc": "486", "glibc": "pentium2", "glibc-pie": "pentium2", "musl": "pentium2"}
 DOWNLOAD_FAILED = 3
 
@@ -64,12 +61,9 @@ def book(tmp_path_factory):
 
 def linux(program, *arguments, stdin=b"", cwd=None):
     """The status, as a shell gives it, and the output under qemu-i386."""
-    result = subprocess.run(
-        [QEMU_USER, program, *arguments], input=stdin, capture_output=True, cwd=cwd, timeout=60,
-        env={}, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CORE, (0, 0)),
-    )
+    result = on_linux(program, *arguments, stdin=stdin, cwd=cwd, env={})
     assert result.stdout, result.stderr
-    return 128 - result.returncode if result.returncode < 0 else result.returncode, result.stdout
+    return result.returncode, result.stdout
 
 
 def check(result, expected):

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from harness import ROOT
+from harness import ROOT, on_linux
 
 CC = ROOT / "scripts" / "cc"
 FETCH = ROOT / "scripts" / "fetch-i386"
@@ -29,7 +29,7 @@ def compile_text(folder, text, *flags, cc=CC):
 def output_of(folder, text, *flags, cc=CC):
     result = compile_text(folder, text, *flags, cc=cc)
     assert result.returncode == 0, result.stderr
-    return run("qemu-i386", folder / "my program").stdout
+    return on_linux(folder / "my program").stdout.decode()
 
 
 def check_opcodes(program):
@@ -57,7 +57,7 @@ def test_results_match_glibc_and_debians_libgcc(tmp_path, name, level):
     source = ROOT / "tests" / "libc" / f"{name}.c"
     ours = output_of(tmp_path, source.read_text(), level)
     run("i686-linux-gnu-gcc", "-static", source, "-lm", "-o", tmp_path / "glibc", check=True)
-    assert ours == run("qemu-i386", tmp_path / "glibc").stdout != ""
+    assert ours == on_linux(tmp_path / "glibc").stdout.decode() != ""
     assert check_opcodes(tmp_path / "my program").returncode == 0
 
 
