@@ -22,12 +22,27 @@ struct search {
 
 typedef void visitor(struct search *search, struct space *space, linear_t address, entry_t *entry);
 
-static inline bool try_place(struct search *search, visitor *visit, struct space *space,
-                             linear_t address)
+static inline entry_t *entry_for(const struct frame *frame, struct space *space, linear_t address)
 {
     entry_t *entry = table_find(space, address);
 
-    if (!entry || !entry_is_present(*entry) || frame_of_entry(*entry) != search->frame)
+    return entry && entry_is_present(*entry) && frame_of_entry(*entry) == frame ? entry : NULL;
+}
+
+/* The entry of a page that has one, where its record says. That is the usual case; else NULL. */
+static inline entry_t *only_entry(const struct frame *frame)
+{
+    if (frame->mappers != 1 || !frame->space)
+        return NULL;
+    return entry_for(frame, frame->space, frame->address);
+}
+
+static inline bool try_place(struct search *search, visitor *visit, struct space *space,
+                             linear_t address)
+{
+    entry_t *entry = entry_for(search->frame, space, address);
+
+    if (!entry)
         return false;
     search->wanted--;
     search->bits |= *entry;
@@ -76,9 +91,17 @@ static inline struct search visit_entries(struct frame *frame, visitor *visit, s
     return search;
 }
 
+/* Kept out of line, so that its callers are short in the usual case. */
+static __attribute__((noinline)) uint32_t search_bits(struct frame *frame, visitor *visit)
+{
+    return visit_entries(frame, visit, 0).bits;
+}
+
 uint32_t rmap_bits(struct frame *frame)
 {
-    return visit_entries(frame, NULL, 0).bits;
+    const entry_t *entry = only_entry(frame);
+
+    return entry ? *entry : search_bits(frame, NULL);
 }
 
 uint32_t rmap_count(struct frame *frame)
@@ -99,7 +122,15 @@ static void clear_accessed(struct search *search, struct space *space, linear_t 
 
 bool page_take_accessed(struct page *page)
 {
-    return visit_entries(frame_of_page(page), clear_accessed, 0).bits & ENTRY_ACCESSED;
+    struct frame *frame = frame_of_page(page);
+    entry_t *entry = only_entry(frame);
+
+    if (!entry)
+        return search_bits(frame, clear_accessed) & ENTRY_ACCESSED;
+
+    bool accessed = *entry & ENTRY_ACCESSED;
+    clear_accessed(NULL, frame->space, frame->address, entry);
+    return accessed;
 }
 
 bool page_is_accessed(struct page *page)
@@ -120,7 +151,7 @@ uint32_t page_identity(const struct page *page)
     struct frame *frame = frame_of_page(page);
 
     if (!frame->space)
-        rmap_bits(frame); /* finds one */
+        search_bits(frame, NULL); /* finds one */
     return (frame->space ? frame->space->serial * spread : 0) + frame->address / PAGE_SIZE;
 }
 
