@@ -36,7 +36,8 @@ objects = $(patsubst %,build/kernel/%.o,$(1))
 FAST := -O2 -falign-functions=1 -falign-jumps=1 -falign-loops=1
 OPTIMISE = -Os
 $(call objects,arch/mmu arch/trap kernel/traps lib/bitmap mm/fault mm/frame mm/range mm/reclaim \
-	mm/resident mm/rmap mm/table mm/policy/adaptive mm/policy/clock mm/swap/ram mm/swap/swap): \
+	mm/resident mm/rmap mm/table mm/policy/adaptive mm/policy/clock mm/policy/history mm/policy/life \
+	mm/swap/ram mm/swap/swap): \
     OPTIMISE = $(FAST)
 $(call objects,lib/compress lib/decompress): OPTIMISE = $(FAST) -mtune=i386 -fomit-frame-pointer
 $(call objects,lib/string): OPTIMISE = $(FAST) -minline-all-stringops -mstringop-strategy=rep_4byte

@@ -39,7 +39,7 @@ def test_public_traces():
         logarithms.append(math.log(found["adaptive"] / found["opt"]))
     assert len(logarithms) == 18
     # Guards what is reached. The aim, 1.22, is not: see docs/policies.md.
-    assert math.exp(sum(logarithms) / len(logarithms)) <= 1.24
+    assert math.exp(sum(logarithms) / len(logarithms)) <= 1.225
 
 
 def test_only_dirty_victims_are_written():
@@ -105,6 +105,15 @@ def test_adaptive_takes_up_a_new_working_set(size):
 def test_adaptive_is_never_far_behind_clock(frames, seed):
     for name, pages in workloads(frames, seed).items():
         assert faults(pages, "adaptive", frames) <= 1.1 * faults(pages, "clock", frames), name
+
+
+@pytest.mark.parametrize("name", ["sliding window", "phases, random", "stack-like"])
+def test_adaptive_follows_recency_with_few_frames(name):
+    totals = {"adaptive": 0, "clock": 0}
+    for frames in (24, 32, 48):
+        for policy in totals:
+            totals[policy] += faults(workloads(frames)[name], policy, frames)
+    assert totals["adaptive"] <= 1.1 * totals["clock"]
 
 
 @pytest.mark.parametrize("tick", [0, 1, 10, 1000])
