@@ -19,7 +19,7 @@
 
 #include "lib/base.h"
 
-#define LIFE_STAGES  14          /* they span 10 lifetimes or more */
+#define LIFE_STAGES  14          /* they span nine lifetimes or more */
 #define LIFE_EXPIRED LIFE_STAGES /* the stage of a page that has outlived the tables */
 #define LIFE_GAPS    8
 #define LIFE_ROW     16         /* places in each table */
