@@ -61,7 +61,7 @@ def book(tmp_path_factory):
 
 def linux(program, *arguments, stdin=b"", cwd=None):
     """The status, as a shell gives it, and the output under qemu-i386."""
-    result = on_linux(program, *arguments, stdin=stdin, cwd=cwd, env={})
+    result = on_linux(program, *arguments, stdin=stdin, timeout=60, cwd=cwd, env={})
     assert result.stdout, result.stderr
     return result.returncode, result.stdout
 
